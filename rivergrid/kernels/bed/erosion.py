@@ -174,15 +174,24 @@ def erode_ramp(
 
 
 @inlined
-def erode_ramps_at_once(layer: Layer, peak: Singles, duration: float) -> Erosion:
-    """As `erode_ramp` from 0 to 1 and back in ``duration``, if the layer is not eroded through."""
-    active = peak > layer.critical
-    if not any_of(active):
-        return Erosion(layer, singles(0.0), singles(0.0))
+def erode_ramps_at_once(
+    layer: Layer, peak: Singles, top: float, end: float, seconds: tuple[float, float]
+) -> Erosion:
+    """As `erode_ramp` from 0 to ``top`` and back to ``end``, if the layer is not eroded through.
+
+    ``seconds`` are those of the rise and of the fall.
+    """
+    active = peak * (top * top) > layer.critical
     per_peak = 1.0 / maximum(peak, layer.critical)
-    low, knot = sqrt(layer.critical * per_peak), sqrt(minimum(layer.saturation * per_peak, 1.0))
+    low, u_saturated = sqrt(layer.critical * per_peak), sqrt(layer.saturation * per_peak)
     lag = 1.0 - 1.0 / (2.0 * layer.exponent + 1.0)
-    to_high = erosion_rate(layer, maximum(peak, layer.critical)) * (1.0 - knot * lag)
-    to_low = erosion_rate(layer, layer.critical) * (low - minimum(low, knot) * lag)
-    time = where(active, singles(duration), 0.0)
-    return Erosion(layer, time * maximum(to_high - to_low, 0.0), time * maximum(1.0 - low, 0.0))
+    to_low = erosion_rate(layer, layer.critical) * (low - minimum(low, u_saturated) * lag)
+    to_top = erosion_rate(layer, peak * (top * top)) * (top - minimum(top, u_saturated) * lag)
+    to_end, last = to_low, maximum(low, end)
+    if end > 0:
+        to_end = erosion_rate(layer, peak * last * last) * (last - minimum(last, u_saturated) * lag)
+    depth = seconds[0] * (to_top - to_low) + seconds[1] * (to_top - to_end)
+    time = seconds[0] * (top - low) + seconds[1] * (top - last)
+    return Erosion(
+        layer, where(active, maximum(depth, 0.0), 0.0), where(active, maximum(time, 0.0), 0.0)
+    )

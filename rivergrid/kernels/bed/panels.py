@@ -40,6 +40,14 @@ class Panel(NamedTuple):
     duration: float
 
 
+class Gentle(NamedTuple):
+    """The part of a panel that is above the critical shear."""
+
+    log_shear: Singles  # log2 of its mean
+    tilt: Singles  # half its rise, over its mean
+    seconds: Singles
+
+
 @inlined
 def fit_panel(first: Singles, middle: Singles, last: Singles, duration: float) -> Panel:
     slope, curve = 0.5 * (last - first), 0.5 * (first + last) - middle
@@ -68,15 +76,10 @@ def too_coarse(strata: Strata, erosion: Erosion, panel: Panel, error: Singles, t
         notable = erodes & ((panel.highest > _NOTABLE * top) | (layer.saturation < top))
         if any_of(notable & (panel.highest < _SENSITIVE * layer.critical)):
             return True
-    # The time is out by the error over the slope at the crossing, which is the discriminant's root.
-    excess, moved = panel.middle - layer.critical, 0.5 * panel.duration * error
-    slope_squared = absolute(panel.slope * panel.slope - 4.0 * panel.curve * excess)
-    near_critical = erodes & (panel.lowest - error < layer.critical)
-    near_critical = near_critical & (moved * moved > _TIME_ERROR**2 * slope_squared)
-    if any_of(near_critical):
+    lingers = _near_critical(layer, panel, error) & _lingers(layer, panel, error, _TIME_ERROR)
+    if any_of(lingers):
         so_far = (singles(layer.top) + erosion.depth) / erosion_rate(layer, layer.critical)
-        allowed = _TIME_ERROR + _DEPTH_ERROR * so_far
-        if any_of(near_critical & (moved * moved > allowed * allowed * slope_squared)):
+        if any_of(lingers & _lingers(layer, panel, error, _TIME_ERROR + _DEPTH_ERROR * so_far)):
             return True
     if not strata.softens:
         return False
@@ -90,19 +93,52 @@ def _steep(layer: Layer, panel: Panel, top: float) -> Mask:
 
 
 @inlined
-def is_smooth(layer: Layer, panel: Panel, error: Singles, top: float, ceiling: Singles) -> Mask:
-    """Where the rate is one gentle power of the shear throughout, as it is up to ``ceiling``."""
-    throughout = (panel.lowest - error > layer.critical) & (panel.highest < ceiling)
-    return throughout & ~_steep(layer, panel, top)
+def _near_critical(layer: Layer, panel: Panel, error: Singles) -> Mask:
+    return (panel.highest + error > layer.critical) & (panel.lowest - error < layer.critical)
 
 
 @inlined
-def smooth_depth(layer: Layer, panel: Panel) -> Singles:
-    """What `erode_panel` erodes where a panel `is_smooth`, if the layer lasts."""
-    mean, half = panel.middle + GAUSS_POINT**2 * panel.curve, GAUSS_POINT * panel.slope
-    early = exp2(layer.log_rate + layer.exponent * log2(mean - half))
-    late = exp2(layer.log_rate + layer.exponent * log2(mean + half))
-    return 0.5 * panel.duration * (early + late)
+def _lingers(layer: Layer, panel: Panel, error: Singles, allowed: Singles | float) -> Mask:
+    """Where ``error`` moves the moment of passing the critical shear by over ``allowed`` s."""
+    # The time is out by the error over the slope at the crossing, which is the discriminant's root.
+    excess, moved = panel.middle - layer.critical, 0.5 * panel.duration * error
+    slope_squared = absolute(panel.slope * panel.slope - 4.0 * panel.curve * excess)
+    return moved * moved > allowed * allowed * slope_squared
+
+
+@inlined
+def gentle_part(
+    layer: Layer, panel: Panel, error: Singles, top: float, ceiling: Singles
+) -> tuple[bool, Gentle]:
+    """Whether a panel is gentle at every node, and if so its part above the critical shear.
+
+    It is if the rate is one slowly changing power of the shear, as it can be up to ``ceiling``,
+    through one interval whose ends are sure.
+    """
+    middle, slope, curve, highest, _, duration = panel
+    erodes, near_critical = highest + error > layer.critical, _near_critical(layer, panel, error)
+    needs_care = erodes & ((highest >= ceiling) | _steep(layer, panel, top))
+    seconds, gentle = where(erodes, singles(duration), 0.0), not any_of(needs_care)
+    if gentle and any_of(near_critical):
+        low, high, again = next_interval(middle - layer.critical, slope, curve, singles(-1.0))
+        unsure = _lingers(layer, panel, error, _TIME_ERROR) | (again < 1.0)
+        gentle = not any_of(near_critical & unsure)
+        centre, half = 0.5 * (high + low), 0.5 * (high - low)
+        middle += centre * (slope + centre * curve)
+        slope, curve = half * (slope + 2.0 * centre * curve), half * half * curve
+        seconds *= half
+    mean = maximum(middle + (1 / 3) * curve, layer.critical)
+    return gentle, Gentle(log2(mean), slope / mean, seconds)
+
+
+@inlined
+def gentle_depth(layer: Layer, part: Gentle) -> Singles:
+    """The depth eroded if the layer lasts, by the binomial series of the rate about the mean."""
+    n, square = layer.exponent, part.tilt * part.tilt
+    fourth = 1.0 + square * ((n - 2.0) * (n - 3.0) * (1 / 20))
+    series = 1.0 + square * (n * (n - 1.0) * (1 / 6)) * fourth
+    depth = exp2(layer.log_rate + n * part.log_shear) * (part.seconds * series)
+    return where(part.seconds > 0.0, depth, 0.0)
 
 
 @inlined

@@ -53,6 +53,14 @@ def count_panel(strata: Strata, block: Block, outcome: Outcome, layer: Layer, pa
 
 
 @inlined
+def above_tested(strata: Strata, block: Block, layer: Layer) -> Layer:
+    """The layer as if it eroded only above its tested shear."""
+    log_rate, exponent, _, saturation, top, base, thickness, row = layer
+    threshold = _threshold(strata, block, layer)
+    return Layer(log_rate, exponent, threshold, saturation, top, base, thickness, row)
+
+
+@inlined
 def count_ramp(
     strata: Strata,
     block: Block,

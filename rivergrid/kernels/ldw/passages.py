@@ -15,7 +15,6 @@ from rivergrid.kernels.bed.crossing import check_crossing
 from rivergrid.kernels.bed.erosion import (
     Block,
     Erosion,
-    erode_ramps_at_once,
     load_block,
     no_erosion,
     store_outcome,
@@ -26,15 +25,12 @@ from rivergrid.kernels.bed.materials import (
     ambient_root,
     current_share,
     grains_of,
-    is_simple,
     jet_roughness,
     resume,
     roughness_height,
 )
-from rivergrid.kernels.bed.tested import count_ramp, has_power_laws
 from rivergrid.kernels.bed.workspace import (
     GREATEST_SHEAR,
-    Outcome,
     Strata,
     new_outcome,
     new_strata,
@@ -56,6 +52,7 @@ from rivergrid.kernels.simd.lanes import (
     LANES,
     Singles,
     any_of,
+    false_at_start,
     first_lanes,
     greatest,
     least,
@@ -100,9 +97,7 @@ def run_passages(
     scratch = Scratch(
         np.empty(nodes),
         new_wake(strata),
-        ZoneScratch(
-            ldw_jet.new_table(), np.empty(ldw_jet.SAMPLES_SHAPE, np.float32), new_outcome(nodes)
-        ),
+        ZoneScratch(ldw_jet.new_table(), new_outcome(nodes)),
         _bounds(strata, options),
     )
     for i in range(len(passages)):
@@ -137,48 +132,92 @@ def _cross(
     strongest, level = fill_wake(
         scratch.wake, passage, section, strata, options, scratch.depth, (first, stop), mean_depth
     )
-    reach, table, roughest = -1.0, scratch.zones.table, scratch.bounds.jet_roughness
-    for zone in range(2 if passage["jet_velocity"] > 0 else 0):
-        ldw_jet.place_points(table, zone, passage)
-        ldw_jet.tabulate(table, zone, zone, passage, options)
-        widest = ldw_jet.widest_reach(table, zone, passage, options, roughest, strongest, level)
-        reach = max(reach, widest)
+    reach = ldw_jet.prepare(
+        scratch.zones.table, passage, options, scratch.bounds.jet_roughness, strongest, level
+    )
     flags |= _ambient_flag(passage, strata, options, bed, (first, stop), mean_depth, scratch)
 
-    timing, outcome = timing_of(passage), scratch.zones.outcome
-    for node in range(first, stop, LANES):
-        block = load_block(bed, node, first_lanes(stop - node))
-        left, right = section.station[node], section.station[min(node + LANES, stop) - 1]
-        nearest = max(left - centre, centre - right, 0.0)
-        erosion, peak = no_erosion(strata, block), singles(0.0)
-        while True:
-            wake, roughness = wake_shear(scratch.wake, strata, block, erosion), singles(1.0)
-            peak = maximum(wake, peak)
-            if roughest > 1:
-                d50 = where(block.inside, grains_of(strata, strata.d50, block, erosion.layer), 0.0)
-                roughness = jet_roughness(d50, options)
-                flags |= COARSE_BED if any_of(d50 > COARSEST_D50) else 0
-            if nearest <= reach:
-                y_cl = singles(load(section.station, node, block.inside) - centre)
-                depth = singles(load(scratch.depth, node, block.inside))
-                depth = where(block.inside, depth, GREATEST_SHEAR)
-                jet = ldw_jet.jet_over(passage, options, y_cl, depth, roughness)
-                shears = Shears(jet, wake, timing, greatest(roughness), nearest)
-                erosion, peak = erode_with_jet(
-                    passage, options, strata, block, erosion, peak, shears, scratch.zones
-                )
-            else:
-                erosion = _erode_without_jet(strata, block, outcome, erosion, wake, timing)
-            store_outcome(outcome, block, erosion, peak)
-            if not strata.graded:
-                break
-            block, erosion = resume(strata, block, outcome, erosion)
-            if not any_of(block.inside):
-                break
+    timing, end = timing_of(passage), first
+    while end < stop:
+        node, end = end, _block_end(section.station, end, stop, centre - reach)
+        nearest = max(section.station[node] - centre, centre - section.station[end - 1], 0.0)
+        block = load_block(bed, node, first_lanes(end - node))
+        if nearest > reach and not strata.graded:
+            flags |= _erode_without_jet(strata, options, block, timing, scratch)
+        else:
+            flags |= _erode_block(
+                passage, section, strata, options, block, nearest, timing, scratch
+            )
 
+    outcome = scratch.zones.outcome
     flags |= far_wake_flag(passage, section, options, outcome.depth, first, stop)
     bed_flags, mass = update_bed(outcome, first, stop, time, section, strata, options, bed)
     return flags | bed_flags, mass
+
+
+@inlined
+def _block_end(station: Floats, node: int, stop: int, jet_edge: float) -> int:
+    """A block is cut short at the near edge of the jet, which then spans as few as it can."""
+    inside = first_lanes(stop - node)
+    before = inside & (load(station, node, inside) < jet_edge)
+    return node + false_at_start(~before) if any_of(before) else min(node + LANES, stop)
+
+
+@inlined
+def _erode_without_jet(
+    strata: Strata, options: Options, block: Block, timing: Timing, scratch: Scratch
+) -> int:
+    """`_erode_block`, where there is only the wake and no node can pause."""
+    erosion, outcome = no_erosion(strata, block), scratch.zones.outcome
+    wake = wake_shear(scratch.wake, strata, block, erosion)
+    flags, _ = _roughness(strata, options, block, erosion, scratch.bounds)
+    erosion = erode_wake(strata, block, outcome, erosion, wake, timing, (-np.inf, np.inf))
+    store_outcome(outcome, block, erosion, wake)
+    return flags
+
+
+@inlined
+def _erode_block(
+    passage: np.void,
+    section: Section,
+    strata: Strata,
+    options: Options,
+    block: Block,
+    nearest: float,
+    timing: Timing,
+    scratch: Scratch,
+) -> int:
+    """Store a block's outcome, and give its flags. ``nearest`` is its least |Y_cl|."""
+    erosion, peak, flags = no_erosion(strata, block), singles(0.0), 0
+    while True:
+        wake = wake_shear(scratch.wake, strata, block, erosion)
+        coarse, roughness = _roughness(strata, options, block, erosion, scratch.bounds)
+        y_cl = singles(load(section.station, block.node, block.inside) - passage["station"])
+        depth = singles(load(scratch.depth, block.node, block.inside))
+        depth = where(block.inside, depth, GREATEST_SHEAR)
+        jet = ldw_jet.jet_over(passage, options, y_cl, depth, roughness)
+        shears = Shears(jet, wake, timing, nearest)
+        erosion, peak = erode_with_jet(
+            passage, options, strata, block, erosion, maximum(wake, peak), shears, scratch.zones
+        )
+        store_outcome(scratch.zones.outcome, block, erosion, peak)
+        flags |= coarse
+        if not strata.graded:
+            return flags
+        block, erosion = resume(strata, block, scratch.zones.outcome, erosion)
+        if not any_of(block.inside):
+            return flags
+
+
+@inlined
+def _roughness(
+    strata: Strata, options: Options, block: Block, erosion: Erosion, bounds: Bounds
+) -> tuple[int, Singles]:
+    """The flag for a coarse bed, and the factor on the jet's shear."""
+    if not bounds.jet_roughness > 1:
+        return 0, singles(1.0)
+    d50 = where(block.inside, grains_of(strata, strata.d50, block, erosion.layer), 0.0)
+    return COARSE_BED if any_of(d50 > COARSEST_D50) else 0, jet_roughness(d50, options)
 
 
 @inlined
@@ -207,17 +246,3 @@ def _ambient_flag(
         if ambient_flag(layer, root * root):
             return AMBIENT_ERODES
     return 0
-
-
-@inlined
-def _erode_without_jet(
-    strata: Strata, block: Block, outcome: Outcome, erosion: Erosion, wake: Singles, timing: Timing
-) -> Erosion:
-    if has_power_laws(strata, block):
-        seconds = timing.seconds[0] + timing.seconds[1]
-        whole = erode_ramps_at_once(erosion.layer, wake, seconds)
-        if not any_of(whole.depth > erosion.layer.thickness):
-            if strata.has_tests and not is_simple(strata, block, wake):
-                count_ramp(strata, block, outcome, erosion.layer, wake, (0.0, 1.0, seconds))
-            return whole
-    return erode_wake(strata, block, outcome, erosion, wake, timing, (-np.inf, np.inf))

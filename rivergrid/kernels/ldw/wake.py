@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rivergrid.domain.records import Floats, Options, Section
-from rivergrid.kernels.bed.erosion import Block, Erosion, erode_ramp
-from rivergrid.kernels.bed.materials import is_simple, of_layer
+from rivergrid.kernels.bed.erosion import Block, Erosion, erode_ramp, erode_ramps_at_once
+from rivergrid.kernels.bed.materials import add_past_tested, is_simple, of_layer
 from rivergrid.kernels.bed.panels import fit_panel
 from rivergrid.kernels.bed.quadrature import erode_panel_or_pause
-from rivergrid.kernels.bed.tested import count_ramp, has_power_laws, same_layers
+from rivergrid.kernels.bed.tested import above_tested, count_ramp, has_power_laws, same_layers
 from rivergrid.kernels.bed.workspace import GREATEST_SHEAR, Floats32, Outcome, Strata
 from rivergrid.kernels.ldw.jet import wake_length
 from rivergrid.kernels.simd.compiler import allocating, compiled, inlined
@@ -140,6 +140,12 @@ def timing_of(passage: np.void) -> Timing:
 
 
 @inlined
+def _velocity_share(timing: Timing, side: int, x_p: float) -> float:
+    """Of the wake's peak: where the rise (side 0) or the fall (side 1) has got to."""
+    return min(max(1.0 + (x_p - timing.stern) * timing.per_length[side], 0.0), 1.0)
+
+
+@inlined
 def erode_wake(
     strata: Strata,
     block: Block,
@@ -150,9 +156,21 @@ def erode_wake(
     stretch: tuple[float, float],
 ) -> Erosion:
     """Erode in time order under the wake alone, between two values of X_p (D-6, D-7)."""
+    top = min(_velocity_share(timing, 0, stretch[1]), _velocity_share(timing, 1, stretch[0]))
+    if stretch[0] == stretch[1] or not any_of(wake * (top * top) > erosion.layer.critical):
+        return erosion
+    if stretch[0] == -np.inf and has_power_laws(strata, block):
+        end = min(_velocity_share(timing, 1, stretch[1]), top)
+        whole = erode_ramps_at_once(erosion.layer, wake, top, end, timing.seconds)
+        if not any_of(whole.depth > erosion.layer.thickness):
+            if strata.has_tests and not is_simple(strata, block, wake):
+                untested = above_tested(strata, block, erosion.layer)
+                past = erode_ramps_at_once(untested, wake, top, end, timing.seconds)
+                add_past_tested(strata, block, outcome, erosion.layer, past.depth)
+            return whole
     for side in range(2):
-        first = min(max(1.0 + (stretch[0] - timing.stern) * timing.per_length[side], 0.0), 1.0)
-        last = min(max(1.0 + (stretch[1] - timing.stern) * timing.per_length[side], 0.0), 1.0)
+        first = _velocity_share(timing, side, stretch[0])
+        last = _velocity_share(timing, side, stretch[1])
         if first == last:
             continue
         seconds, simple = timing.seconds[side], is_simple(strata, block, wake)

@@ -16,39 +16,41 @@ from rivergrid.kernels.bed.materials import (
     is_simple,
 )
 from rivergrid.kernels.bed.panels import (
+    Gentle,
     Panel,
     erode_panel,
     fit_panel,
-    is_smooth,
-    smooth_depth,
+    gentle_depth,
+    gentle_part,
     too_coarse,
 )
 from rivergrid.kernels.bed.quadrature import erode_panel_or_pause
 from rivergrid.kernels.bed.tested import count_panel, has_power_laws, same_layers
 from rivergrid.kernels.bed.workspace import (
     GREATEST_SHEAR,
-    Floats32,
     Outcome,
     Strata,
 )
 from rivergrid.kernels.ldw import jet as ldw_jet
-from rivergrid.kernels.ldw.jet import SPLIT, Extremes, Jet, JetTable
+from rivergrid.kernels.ldw.jet import SPLIT, Jet
 from rivergrid.kernels.ldw.wake import (
     Timing,
     erode_wake,
 )
-from rivergrid.kernels.simd.compiler import inlined
+from rivergrid.kernels.simd.compiler import compiled, inlined
 from rivergrid.kernels.simd.lanes import (
     LANES,
     Singles,
+    align_stack,
     any_of,
     first_lanes,
     greatest,
     least,
     load,
+    load_one,
     maximum,
     minimum,
-    singles,
+    store,
     where,
 )
 
@@ -61,13 +63,11 @@ class Shears(NamedTuple):
     jet: Jet
     wake: Singles  # its shear at the stern
     timing: Timing
-    roughness: float  # the greatest factor on the jet's shear
     nearest: float  # the least |Y_cl|
 
 
 class ZoneScratch(NamedTuple):
-    table: JetTable
-    shear: Floats32  # on (row, point, lane)
+    table: np.ndarray
     outcome: Outcome
 
 
@@ -87,26 +87,24 @@ def erode_with_jet(
     Gives the erosion, and the ``peak`` shear as the jet raises it.
     """
     table, inside = scratch.table, block.inside
-    jet, wake, timing, roughness, nearest = shears
+    jet, wake, timing, nearest = shears
     level = where(inside, minimum(load(strata.weakest, block.node, inside), wake), GREATEST_SHEAR)
-    extremes = Extremes(
-        least(jet.height), greatest(jet.height_factor), roughness, greatest(wake), least(level)
-    )
+    extremes = ldw_jet.extremes_of(jet, greatest(wake), least(level))
     x_p = -np.inf
     for zone in range(3):
         span, jet_start = (0, 0), np.inf
         if zone < 2:
-            span = ldw_jet.significant_points(table, zone, passage, options, extremes, nearest)
+            span = ldw_jet.significant_points(table[zone], zone, passage, extremes, nearest)
             if span[0] == span[1]:
                 continue
-            jet_start = table.x_p[zone, span[0]]
+            jet_start = table[zone]["x_p"][span[0]]
         stretch = (x_p, jet_start)
         erosion = erode_wake(strata, block, scratch.outcome, erosion, wake, timing, stretch)
         if zone < 2:
             erosion, peak = _erode_zone(
                 passage, options, strata, block, erosion, peak, shears, zone, span, scratch
             )
-            x_p = table.x_p[zone, span[1]]
+            x_p = table[zone]["x_p"][span[1]]
     return erosion, peak
 
 
@@ -124,82 +122,100 @@ def _erode_zone(
     scratch: ZoneScratch,
 ) -> tuple[Erosion, Singles]:
     """Erode through a zone's panels from one point to another, and raise the peak shear."""
-    table, shear = scratch.table, scratch.shear
-    jet, wake, timing, _, _ = shears
-    top = ldw_jet.sample(shear, table, zone, zone, span, passage, jet, wake)
+    of_zone = scratch.table[zone]
+    jet, wake, timing, _ = shears
+    top = ldw_jet.sample(of_zone, zone, span, passage, jet, wake)
     top = greatest(maximum(top, peak))
+    simple_up_to = load(strata.simple_up_to, block.node, first_lanes(LANES))
     whole = span[0]
     while True:
         rest = (whole, span[1])
-        whole, erosion, peak = _erode_while_smooth(
-            strata, block, erosion, peak, shears, zone, rest, top, scratch
+        whole, depth, time, peak = _erode_while_gentle(
+            of_zone, zone, rest, jet, wake, top, simple_up_to, erosion, peak
         )
+        erosion = Erosion(erosion.layer, depth, time)
         if whole == span[1]:
             return erosion, peak
-        row, point, stop = zone, whole, whole + 2
+        row, point, stop, split = of_zone, whole, whole + 2, False
         while point < stop:
-            panel, of_jet = _panel_at(scratch, row, point, shears)
+            panel, of_jet = _panel_at(row, point, wake)
             error = _PANEL_ERROR * of_jet
             erodes = any_of(panel.highest + error > erosion.layer.critical)
-            if row != SPLIT and (
-                any_of(ldw_jet.too_sharp(table, zone, point, jet, of_jet, panel.curve, top))
+            if not split and (
+                any_of(ldw_jet.too_sharp(row, zone, point, jet, of_jet, panel.curve, top))
                 or (erodes and too_coarse(strata, erosion, panel, error, top))
             ):
-                ldw_jet.place_split(table, zone, whole)
-                ldw_jet.tabulate(table, SPLIT, zone, passage, options)
-                row, point, stop = SPLIT, 0, ldw_jet.SPLIT_POINTS - 1
-                ldw_jet.sample(shear, table, row, zone, (point, stop), passage, jet, wake)
+                row, point, stop, split = scratch.table[SPLIT], 0, ldw_jet.SPLIT_POINTS - 1, True
+                ldw_jet.place_split(row, of_zone, whole)
+                ldw_jet.tabulate(row, zone, passage, options)
+                ldw_jet.sample(row, zone, (point, stop), passage, jet, wake)
                 continue
             peak = maximum(peak, panel.highest)
             if erodes:
-                begins = table.x_p[row, point] * timing.slowness
+                begins = row["x_p"][point] * timing.slowness
                 erosion = _erode_any_panel(strata, block, scratch.outcome, erosion, panel, begins)
             point += 2
         whole += 2
 
 
 @inlined
-def _panel_at(scratch: ZoneScratch, row: int, point: int, shears: Shears) -> tuple[Panel, Singles]:
+def _panel_at(row: np.void, point: int, wake: Singles) -> tuple[Panel, Singles]:
     """The panel from a sampled point on, and the jet's part of its middle."""
-    table, shear, every = scratch.table, scratch.shear, first_lanes(LANES)
-    start = load(shear, (row, point, 0), every)
-    middle = load(shear, (row, point + 1, 0), every)
-    end = load(shear, (row, point + 2, 0), every)
-    duration = (table.x_p[row, point + 2] - table.x_p[row, point]) * shears.timing.slowness
-    of_jet = middle - shears.wake * table.wake[row, point + 1]  # the wake's part is a parabola
-    return fit_panel(start, middle, end, duration), of_jet
+    shear, every = row["shear"], first_lanes(LANES)
+    start = load(shear, (point, 0), every)
+    middle = load(shear, (point + 1, 0), every)
+    end = load(shear, (point + 2, 0), every)
+    of_jet = middle - wake * load_one(row["wake"], point + 1)  # the wake's part is a parabola
+    return fit_panel(start, middle, end, load_one(row["seconds"], point)), of_jet
 
 
-@inlined
-def _erode_while_smooth(
-    strata: Strata,
-    block: Block,
-    erosion: Erosion,
-    peak: Singles,
-    shears: Shears,
+@compiled
+def _erode_while_gentle(
+    row: np.void,
     zone: int,
     span: tuple[int, int],
+    jet: Jet,
+    wake: Singles,
     top: float,
-    scratch: ZoneScratch,
-) -> tuple[int, Erosion, Singles]:
-    """Take the panels up to the first that needs care, and give its point. Most need none."""
+    simple_up_to: Singles,
+    erosion: Erosion,
+    peak: Singles,
+) -> tuple[int, Singles, Singles, Singles]:
+    """Take the panels up to the first that needs care. Most need none.
+
+    Gives that one's point, the depth and the time above critical so far, and the ``peak``. Two
+    short loops let a processor work on more panels at once than one long loop would.
+    """
+    align_stack()
     layer, depth, time = erosion
-    ceiling = minimum(layer.saturation, load(strata.simple_up_to, block.node, first_lanes(LANES)))
-    point = span[0]
-    while point < span[1]:
-        panel, of_jet = _panel_at(scratch, zone, point, shears)
-        error = _PANEL_ERROR * of_jet
-        erodes = panel.highest + error > layer.critical
-        sharp = ldw_jet.too_sharp(scratch.table, zone, point, shears.jet, of_jet, panel.curve, top)
-        if any_of(sharp | (erodes & ~is_smooth(layer, panel, error, top, ceiling))):
+    ceiling, parts, every = (
+        minimum(layer.saturation, simple_up_to),
+        row["parts"],
+        first_lanes(LANES),
+    )
+    stop = span[0]
+    while stop < span[1]:
+        panel, of_jet = _panel_at(row, stop, wake)
+        if any_of(ldw_jet.too_sharp(row, zone, stop, jet, of_jet, panel.curve, top)):
             break
-        if any_of(erodes):
-            gain = where(erodes, smooth_depth(layer, panel), 0.0)
-            if any_of(depth + 2.0 * gain > layer.thickness):  # its base is near
-                break
-            depth, time = depth + gain, time + where(erodes, singles(panel.duration), 0.0)
-        peak, point = maximum(peak, panel.highest), point + 2
-    return point, Erosion(layer, depth, time), peak
+        gentle, part = gentle_part(layer, panel, _PANEL_ERROR * of_jet, top, ceiling)
+        if not gentle:
+            break
+        store(parts, (stop, 0, 0), every, part.log_shear)
+        store(parts, (stop, 1, 0), every, part.tilt)
+        store(parts, (stop, 2, 0), every, part.seconds)
+        peak, stop = maximum(peak, panel.highest), stop + 2
+    for point in range(span[0], stop, 2):
+        part = Gentle(
+            load(parts, (point, 0, 0), every),
+            load(parts, (point, 1, 0), every),
+            load(parts, (point, 2, 0), every),
+        )
+        gain = gentle_depth(layer, part)
+        if any_of(depth + 2.0 * gain > layer.thickness):  # its base is near
+            return point, depth, time, peak
+        depth, time = depth + gain, time + part.seconds
+    return stop, depth, time, peak
 
 
 @inlined

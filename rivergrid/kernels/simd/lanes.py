@@ -305,6 +305,20 @@ def load(typing: Any, array: Any, index: Any, inside: Any) -> Any:
 
 
 @intrinsic
+def load_one(typing: Any, array: Any, index: Any) -> Any:
+    """``array[index]`` in every lane, without the cost of allowing for a negative index."""
+    lanes = _lanes_of(array)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pointer, _ = _address(context, builder, signature, values)
+        return _repeat(
+            builder, builder.load(builder.bitcast(pointer, _ELEMENTS[lanes].as_pointer()))
+        )
+
+    return lanes(array, index), lower
+
+
+@intrinsic
 def store(typing: Any, array: Any, index: Any, inside: Any, value: Any) -> Any:
     """Write the lanes that are ``inside`` from ``array[index]`` on, in the array's precision."""
     lanes = _lanes_of(array)

@@ -116,6 +116,26 @@ def test_a_fleet_matches_fine_steps_passage_by_passage(options, sedimentation):
     assert section_mass.sum() == pytest.approx(mass @ section.width, rel=0.005)
 
 
+@pytest.mark.parametrize("exponent", [1.0, 1.5, 4.0, 8.0])
+@pytest.mark.parametrize("critical", [0.05, 0.5, 3.0])
+def test_depth_and_time_match_fine_steps_however_steep_the_law(exponent, critical):
+    """The jet's panels are integrated by a series in the exponent."""
+    passages, section = make_passages(), benched_section()
+    layer = Layer(10.0, 1e-5 / 8.0**exponent, exponent, critical, 800.0)
+    bed, _, _ = run(passages, section, (layer,))
+    history = fine_history(passages[0], section, FIXED)
+    assert_close(bed.gross_erosion, fine_erosion(history, section, stack_layers([(layer,)])))
+    assert_close(bed.time_above_critical, history.step @ (history.shear > critical))
+
+
+@pytest.mark.parametrize("station", np.arange(72.0, 88.0, 1.25))
+def test_every_node_is_eroded_once_wherever_the_jet_s_edge_cuts_a_block(station):
+    passages, section = make_passages(station=station), benched_section()
+    history = fine_history(passages[0], section, FIXED)
+    expected = fine_erosion(history, section, stack_layers([(MUD,)]))
+    assert_allclose(run(passages)[0].gross_erosion, expected, rtol=TOLERANCES[0])
+
+
 def test_the_wake_alone_has_a_closed_form():
     """Analytic: the shear is peak * u**2, and u runs evenly from 0 to 1 and back."""
     bed, _, _ = run(make_passages(jet_velocity=0.0), make_section(np.arange(161.0), 5.0))
