@@ -1,6 +1,7 @@
 """Who passes when: listed passages and fleets, drawn a year at a time."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -139,13 +140,41 @@ class Traffic:
     def draw(self, member: int, year: int) -> Trips:
         """One year's passages in time order, the same whenever and wherever they are drawn."""
         start, end, share, factor = self._year(year)
-        parts = [self.listed.between(start, end, factor)] if self.listed else []
-        for fleet in self.fleets:
-            key = np.random.SeedSequence(self.seed, spawn_key=(member, fleet.stream, year))
-            random = np.random.Generator(np.random.PCG64(key))
-            parts.append(_draw_fleet(fleet, random, fleet.per_year * share * factor, start, end))
-        trips = np.concatenate(parts) if parts else np.empty(0, TRIP)
-        return trips.take(np.argsort(trips["time"], kind="stable"))
+        expected = tuple(fleet.per_year * share * factor for fleet in self.fleets)
+        draw = _draw_kept if sum(expected) <= _BUSIEST_YEAR_KEPT else _draw_fleets
+        drawn = draw(self.fleets, expected, self.seed, member, year, start, end)
+        if not self.listed:
+            return drawn
+        return _in_time_order([self.listed.between(start, end, factor), drawn])
+
+
+def _in_time_order(parts: list[Trips]) -> Trips:
+    trips = np.concatenate(parts) if parts else np.empty(0, TRIP)
+    return trips.take(np.argsort(trips["time"], kind="stable"))
+
+
+def _draw_fleets(
+    fleets: tuple[Fleet, ...],
+    expected: tuple[float, ...],
+    seed: int,
+    member: int,
+    year: int,
+    start: float,
+    end: float,
+) -> Trips:
+    parts = []
+    for fleet, count in zip(fleets, expected, strict=True):
+        key = np.random.SeedSequence(seed, spawn_key=(member, fleet.stream, year))
+        random = np.random.Generator(np.random.PCG64(key))
+        parts.append(_draw_fleet(fleet, random, count, start, end))
+    trips = _in_time_order(parts)
+    trips.flags.writeable = False  # it may be kept, and given out again
+    return trips
+
+
+# Every transect asks for the same years in turn. At 72 bytes a passage, this keeps up to 72 MB.
+_BUSIEST_YEAR_KEPT = 10_000
+_draw_kept = lru_cache(maxsize=100)(_draw_fleets)
 
 
 def _draw_fleet(

@@ -54,6 +54,24 @@ def test_seeds_members_and_years_draw_differently(tmp_path):
     assert len(np.unique(draws)) == 800
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        fleet(per_year=150),
+        fleet(offset={"min": "1 m", "max": "2 m"}),
+        {"traffic_factor": 2},
+        {"period": {"end": date(2030, 7, 1)}},
+    ],
+)
+def test_a_year_that_is_kept_is_given_only_to_the_same_traffic(tmp_path, change):
+    usual, changed = scenarios(tmp_path, {"scenarios": {"a": {}, "b": change}}).values()
+    first = usual.traffic.draw(0, 0).tobytes()
+    assert changed.traffic.draw(0, 0).tobytes() != first
+    assert usual.traffic.draw(0, 0).tobytes() == first
+    with pytest.raises(ValueError, match="read-only"):
+        usual.traffic.draw(0, 0)["speed"] = 0.0
+
+
 def test_scenarios_share_their_draws(tmp_path):
     ferries = FLEET | {"vessel": "ferry"}
     study = scenarios(
