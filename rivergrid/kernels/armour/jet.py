@@ -11,10 +11,15 @@ import numpy as np
 from rivergrid.domain.records import Options
 from rivergrid.kernels.simd.compiler import inlined
 from rivergrid.kernels.simd.lanes import (
+    LANES,
     Singles,
     absolute,
     any_of,
+    false_at_end,
+    first_lanes,
+    greatest,
     least,
+    load,
     maximum,
     minimum,
     singles,
@@ -40,6 +45,8 @@ _NEAR_SPREAD = LOG2_E * c.ZONE1_SPREAD / _NEAR**2
 _LOG_DECAY = -LOG2_E * c.ZONE2_DECAY_PER_DIAMETER * _FAR
 _FAR_SPREAD = LOG2_E / (2 * _FAR**2 * np.array([plain.zone2_spread(_FAR, 1.0)]) ** [[2], [1]])
 _GROWTH = c.BOTTOM_RATIO_COEFFICIENT * _FAR**c.BOTTOM_RATIO_DISTANCE_EXPONENT
+_SAMPLES = np.vstack([_LOG_DECAY, _GROWTH, _FAR_SPREAD])[:, ::_STRIDE].astype(np.float32)
+_OVER_ROUNDING = 1.001
 
 
 class Jet(NamedTuple):
@@ -159,12 +166,25 @@ def velocity_at(jet: Jet, point: int) -> Singles:
 
 
 @inlined
+def _end_of_reach(jet: Jet, nearest: float, level: Singles) -> int:
+    """The point from which no sample can pass ``level``. The lanes here are zone 2's samples."""
+    samples = first_lanes(_SAMPLES.shape[1])
+    spread = load(_SAMPLES, (2 + jet.printed, 0), samples)
+    surface = exp2(load(_SAMPLES, (0, 0), samples) - spread * (nearest * nearest))
+    ratio = greatest(jet.height_factor) * load(_SAMPLES, (1, 0), samples)
+    share = jet.merged * _OVER_ROUNDING * surface * minimum(ratio, c.BOTTOM_RATIO_LIMIT)
+    may_pass = samples & (share > least(level / jet.scale))
+    return min(_ZONE2 + _STRIDE * (LANES - false_at_end(may_pass)), POINTS)
+
+
+@inlined
 def points_above(jet: Jet, level: Singles) -> tuple[int, int]:
     """The first point at which the velocity may pass ``level``, and the one after the last."""
-    aside = least(absolute(jet.y_cl)) - 0.5 * (jet.propellers - 1) * jet.spacing
+    nearest, level = least(absolute(jet.y_cl)), _SAMPLED_SHARE * level
+    aside = nearest - 0.5 * (jet.propellers - 1) * jet.spacing
     point = 0 if aside < _ZONE1_REACH else _ZONE2
-    first, stop, level = POINTS, 0, _SAMPLED_SHARE * level
-    while point < POINTS:
+    first, stop, end = POINTS, 0, _end_of_reach(jet, nearest, level)
+    while point < end:
         if any_of(velocity_at(jet, point) > level):
             first, stop = min(first, max(point - _STRIDE, 0)), min(point + _STRIDE + 1, POINTS)
         point += 1 if point == _ZONE2 - 1 else _STRIDE

@@ -29,12 +29,13 @@ from rivergrid.kernels.bed.crossing import check_crossing
 from rivergrid.kernels.bed.materials import current_share, jet_roughness
 from rivergrid.kernels.bed.workspace import Floats32
 from rivergrid.kernels.maynord.hull_flow import HullFlow, new_hull_flow
-from rivergrid.kernels.simd.compiler import compiled, inlined, kernel
+from rivergrid.kernels.simd.compiler import inlined, kernel
 from rivergrid.kernels.simd.lanes import (
     LANES,
     Mask,
     Singles,
     absolute,
+    align_stack,
     any_of,
     first_lanes,
     load,
@@ -88,6 +89,7 @@ def load_passages(
     loads: Loads,
 ) -> NDArray[np.uint32]:
     """Add some passages over the intact ``bed`` to ``loads``, and give their flags."""
+    align_stack()
     flags, scale = np.empty(len(passages), np.uint32), size_scale(options, stone)
     scratch = Scratch(
         np.empty(len(section.station)),
@@ -101,11 +103,7 @@ def load_passages(
         flags[row], first, stop, h_ave, _ = check_crossing(passage, section, bed, scratch.depth)
         if flags[row] & LEFT_OUT:
             continue
-        draft, stern = max(passage["draft"], passage["barge_draft"]), passage["propeller_setback"]
-        per_length, per_tail = 1 / passage["length"], c.WAKE_DECAY_PER_DRAFT / draft
-        for point in range(POINTS):
-            astern = DIAMETERS[point] * passage["propeller_diameter"] - stern
-            scratch.wake[point] = max(1 + min(astern * per_length, -astern * per_tail), 0.0) ** 2
+        draft = max(passage["draft"], passage["barge_draft"])
         peak = c.WAKE_COEFFICIENT * abs(passage["current"] - passage["ground_velocity"])
         peak *= min(draft / h_ave, 1.0) ** c.WAKE_DRAFT_EXPONENT * h_ave**c.WAKE_DEPTH_EXPONENT
         solve_crossing(passage, flags[row], section, scratch.depth, first, stop, scratch.hull_flow)
@@ -117,7 +115,7 @@ def load_passages(
     return flags
 
 
-@compiled
+@inlined
 def _load(
     passage: np.void,
     event: int,
@@ -172,11 +170,21 @@ def _load(
     keep(loads, ISBASH, node, inside, velocity, event, scratch.lanes)
 
     if first < stop or any_of(inside & (wake_share > 1.0)):
+        _shape_wake(passage, first, stop, scratch.wake)
         forces = Forces(wake, depth, first, stop, options, scratch)
         for d50 in (gravel, boulder):
             size = where(_moves(forces, d50, inside & (d50 > size), stone, scale), d50, size)
         size = largest_moved(_shear_on, forces, size, inside, options, stone, scale)
         keep(loads, SHIELDS, node, inside, size, event, scratch.lanes)
+
+
+@inlined
+def _shape_wake(passage: np.void, first: int, stop: int, shape: Floats32) -> None:
+    draft = max(passage["draft"], passage["barge_draft"])
+    per_length, per_tail = 1 / passage["length"], c.WAKE_DECAY_PER_DRAFT / draft
+    for point in range(first, stop):
+        astern = DIAMETERS[point] * passage["propeller_diameter"] - passage["propeller_setback"]
+        shape[point] = max(1 + min(astern * per_length, -astern * per_tail), 0.0) ** 2
 
 
 @inlined

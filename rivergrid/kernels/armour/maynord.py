@@ -46,6 +46,7 @@ from rivergrid.kernels.simd.lanes import (
     Mask,
     Singles,
     absolute,
+    align_stack,
     any_of,
     first_lanes,
     load,
@@ -102,6 +103,7 @@ def load_passages(
     loads: Loads,
 ) -> NDArray[np.uint32]:
     """Add some passages over the intact ``bed`` to ``loads``, and give their flags."""
+    align_stack()
     flags, nodes = np.empty(len(passages), np.uint32), len(section.station)
     scratch = Scratch(np.empty(nodes), new_hull_flow(nodes), np.empty(LANES, np.float32))
     scale = size_scale(options, stone)
