@@ -290,6 +290,17 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> tuple[A
     return builder.bitcast(pointer, vector.as_pointer()), _INT32(array.dtype.bitwidth // 8)
 
 
+def _if_whole(builder: Any, mask: Any) -> Any:
+    """A masked load or store takes up to ten times as long as a plain one on AVX2 processors."""
+    whole = builder.icmp_unsigned("==", builder.bitcast(mask, _BITS), _BITS(-1))
+    return builder.if_else(whole, likely=True)
+
+
+def _has_mask_registers(context: Any) -> bool:
+    _, _, features = context.codegen().magic_tuple()
+    return "+avx512f" in features
+
+
 @intrinsic
 def load(typing: Any, array: Any, index: Any, inside: Any) -> Any:
     """The values from ``array[index]`` on. Lanes not ``inside`` are zero, and are never read."""
@@ -299,7 +310,15 @@ def load(typing: Any, array: Any, index: Any, inside: Any) -> Any:
         address = _address(context, builder, signature, values)
         zeros = ir.Constant(_vector(lanes), None)
         name = f"llvm.masked.load.{_SUFFIXES[lanes]}.p0"
-        return _call(builder, name, zeros.type, *address, values[2], zeros)
+        if _has_mask_registers(context):
+            return _call(builder, name, zeros.type, *address, values[2], zeros)
+        slot = cgutils.alloca_once(builder, zeros.type)
+        with _if_whole(builder, values[2]) as (plain, masked):
+            with plain:
+                builder.store(builder.load(address[0], align=address[1].constant), slot)
+            with masked:
+                builder.store(_call(builder, name, zeros.type, *address, values[2], zeros), slot)
+        return builder.load(slot)
 
     return lanes(array, index, _MASK), lower
 
@@ -327,9 +346,7 @@ def store(typing: Any, array: Any, index: Any, inside: Any, value: Any) -> Any:
         address = _address(context, builder, signature, values)
         converted = _spread(context, builder, values[3], value, lanes)
         name = f"llvm.masked.store.{_SUFFIXES[lanes]}.p0"
-        # A masked store takes ten times as long as a plain one on some AVX2 processors.
-        whole = builder.icmp_unsigned("==", builder.bitcast(values[2], _BITS), _BITS(-1))
-        with builder.if_else(whole, likely=True) as (plain, masked):
+        with _if_whole(builder, values[2]) as (plain, masked):
             with plain:
                 builder.store(converted, address[0], align=address[1].constant)
             with masked:
