@@ -291,7 +291,7 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> tuple[A
 
 
 def _if_whole(builder: Any, mask: Any) -> Any:
-    """A masked load or store takes up to ten times as long as a plain one on AVX2 processors."""
+    """On some AVX2 processors a masked load or store takes many times as long as a plain one."""
     whole = builder.icmp_unsigned("==", builder.bitcast(mask, _BITS), _BITS(-1))
     return builder.if_else(whole, likely=True)
 
