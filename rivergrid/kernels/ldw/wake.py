@@ -7,7 +7,7 @@ import numpy as np
 
 from rivergrid.domain.records import Floats, Options, Section
 from rivergrid.kernels.bed.erosion import Block, Erosion, erode_ramp, erode_ramps_at_once
-from rivergrid.kernels.bed.materials import add_past_tested, is_simple, of_layer
+from rivergrid.kernels.bed.materials import add_past_tested, is_simple, law_of, of_layer
 from rivergrid.kernels.bed.panels import fit_panel
 from rivergrid.kernels.bed.quadrature import erode_panel_or_pause
 from rivergrid.kernels.bed.tested import above_tested, count_ramp, has_power_laws, same_layers
@@ -32,7 +32,8 @@ from rivergrid.kernels.simd.lanes import (
 from rivergrid.kernels.simd.powers import LOG2_E, exp2, log2
 from rivergrid.physics import constants as c
 
-# For a whole rise or fall on a bed with no closed form, and where the rate has a kink at its limit.
+# For a whole rise or fall on a bed with no closed form, and where the rate has a kink: at its
+# limit, or where pick-up starts to be damped.
 _RAMP_PANELS, _KINKED_RAMP_PANELS = 3, 12
 
 
@@ -199,7 +200,8 @@ def _erode_ramp_by_panels(
 ) -> Erosion:
     """``ramp`` has `erode_ramp`'s start, end and seconds, and then the time at which it begins."""
     first, last, seconds, begins = ramp
-    kinked = any_of(peak > erosion.layer.saturation)
+    damping = law_of(strata, block, erosion.layer).damping
+    kinked = any_of(block.inside & (peak > minimum(erosion.layer.saturation, damping)))
     panels = math.ceil(abs(last - first) * (_KINKED_RAMP_PANELS if kinked else _RAMP_PANELS))
     step = (last - first) / panels
     duration = abs(step) * seconds
