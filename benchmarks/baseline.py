@@ -60,6 +60,9 @@ def seconds_per_crossing(
     """CPU time for the shear, its peak and the top layer's erosion: the best of five rounds."""
     law = (layers.rate[0, 0], layers.exponent[0, 0], layers.critical_shear[0, 0])
     erosion, peak = np.zeros((2, len(section.station)))
+    # Once it has freed a block this large, glibc keeps its heap between crossings. Else NumPy can
+    # spend half of its time on page faults, which would flatter the kernels.
+    np.empty(30_000_000, np.uint8)
     rounds = []
     for _ in range(5):
         start = time.process_time()

@@ -26,6 +26,7 @@ from workloads import Workload
 import rivergrid
 
 Rows = Iterator[tuple[str, str]]  # what, measured
+ROUNDS = 7
 PROCESSORS = {
     "this processor": {},
     "AVX2 without AVX-512": {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"},
@@ -78,15 +79,20 @@ def run_less_start_up(workload: Workload, workers: int) -> Cost:
     return run(workload, workers).less(fixed)
 
 
-@cache
-def plain_seconds(method: str) -> float:
+def time_baseline(method: str) -> float:
     passages, section, layers, _ = Workload(1, method=method).first_year(Path.cwd())
     field = {"ldw": baseline.ldw_shear, "maynord": baseline.maynord_shear}[method]
     return baseline.seconds_per_crossing(field, passages[:100], section, layers)
 
 
-def rate(seconds: float, method: str = "ldw") -> str:
-    return f"{1e6 * seconds:.1f} µs a crossing, **{plain_seconds(method) / seconds:.0f}×**"
+@cache
+def plain_seconds() -> float:
+    return min(time_baseline("ldw") for _ in range(ROUNDS))
+
+
+def rate(seconds: float, plain: float | None = None) -> str:
+    """A time for one crossing, and its ratio to a baseline's: by default, that of ldw."""
+    return f"{1e6 * seconds:.1f} µs a crossing, **{(plain or plain_seconds()) / seconds:.0f}×**"
 
 
 def eroding_share() -> float:
@@ -97,14 +103,24 @@ def eroding_share() -> float:
 
 
 def one_core(method: str, transects: int) -> Rows:
+    """The sides take turns, and each counts its best round, since other load only slows one."""
     workload = Workload(transects, method=method)
-    yield f"`{method}`, NumPy baseline", f"{1e3 * plain_seconds(method):.2f} ms a crossing"
-    yield f"`{method}`, kernel alone", rate(kernel_seconds(workload, Path.cwd()), method)
-    cost = run_less_start_up(workload, 1)
+    rounds = [
+        (
+            time_baseline(method),
+            kernel_seconds(workload, Path.cwd()),
+            run_less_start_up(workload, 1).wall / workload.crossings,
+        )
+        for _ in range(ROUNDS)
+    ]
+    plain, kernel, whole = map(min, zip(*rounds, strict=True))
+    ratios = sorted(of_baseline / of_run for of_baseline, _, of_run in rounds)
+    yield f"`{method}`, NumPy baseline", f"{1e3 * plain:.2f} ms a crossing"
+    yield f"`{method}`, kernel alone", rate(kernel, plain)
     yield (
         f"`{method}`, `rivergrid run` on one core, less start-up",
-        f"{rate(cost.wall / workload.crossings, method)}; by CPU time "
-        f"{rate(cost.cpu / workload.crossings, method)}; {eroding_share():.0%} of nodes erode",
+        f"{rate(whole, plain)} (single rounds {ratios[0]:.0f} to {ratios[-1]:.0f}); "
+        f"{eroding_share():.0%} of nodes erode",
     )
 
 
